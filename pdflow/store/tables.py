@@ -2,8 +2,10 @@
 
 import datetime
 import glob
+import os
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
+from functools import cache
 from pathlib import Path
 from typing import Any, TypeAlias
 
@@ -49,9 +51,11 @@ class Tables:
     @contextmanager
     def connect(self, spill: Path | None = None, memory_mb: int = 2000) -> Iterator[duckdb.DuckDBPyConnection]:
         """A DuckDB connection in which each table is a view; large queries spill to the folder `spill`."""
-        config: dict[str, Any] = {"autoinstall_known_extensions": False, "temp_directory": str(spill or "")}
-        config |= {"memory_limit": f"{memory_mb}MB"} if spill else {}
-        with self._database.cursor() if self._database and not spill else duckdb.connect(config=config) as connection:
+        if spill:
+            opened = _new_database(temp_directory=str(spill), memory_limit=f"{memory_mb}MB")
+        else:
+            opened = (self._database or _shared_database(os.getpid())).cursor()
+        with opened as connection:
             connection.execute("set enable_progress_bar = false")
             for name, path in self.paths.items():
                 literal = glob.escape(str(path)).replace("'", "''")
@@ -63,7 +67,7 @@ class Tables:
     @contextmanager
     def held_open(self) -> Iterator["Tables"]:
         """The same tables for many queries, which then share one database and parse each file's footer once."""
-        with Tables({}).connect() as database:
+        with _new_database() as database:
             yield Tables(self.paths, database.execute("set global parquet_metadata_cache = true"))
 
     def query(self, sql: str, parameters: Sequence[object] | Mapping[str, object] = ()) -> pd.DataFrame:
@@ -72,6 +76,16 @@ class Tables:
         with named.connect() as connection:
             values = dict(parameters) if isinstance(parameters, Mapping) else list(parameters)
             return to_frame(connection.sql(sql, params=values or None).to_arrow_table())
+
+
+def _new_database(**options: Any) -> duckdb.DuckDBPyConnection:
+    return duckdb.connect(config={"autoinstall_known_extensions": False, "temp_directory": "", **options})
+
+
+@cache
+def _shared_database(_process: int) -> duckdb.DuckDBPyConnection:
+    """Starting one takes longer than most queries. It keeps nothing of a file, and each cursor has its own views."""
+    return _new_database(enable_external_file_cache=False)
 
 
 def to_frame(table: pa.Table) -> pd.DataFrame:

@@ -75,13 +75,13 @@ def hashing_ahead(paths: Iterable[Path], *, is_ours: bool = True) -> Iterator[No
 
 
 @contextmanager
-def hashed_writer(path: Path) -> Iterator[Callable[[bytes], int]]:
+def hashed_writer(path: Path) -> Iterator[Callable[[bytes | memoryview], int]]:
     """A function that appends to a new file and gives its size so far. Another core hashes what is written."""
     sha = hashlib.sha256()
     hashing: deque[Future[None]] = deque()
     with path.open("wb") as file, ThreadPoolExecutor(1) as pool:
 
-        def append(data: bytes) -> int:
+        def append(data: bytes | memoryview) -> int:
             hashing.append(pool.submit(sha.update, data))
             file.write(data)
             if len(hashing) > _MOST_WAITING:

@@ -1,5 +1,6 @@
 """Makes a Parquet file out of other files' row groups, by copying their bytes instead of decoding them."""
 
+import mmap
 import os
 from collections.abc import Sequence
 from pathlib import Path
@@ -9,6 +10,7 @@ from pdflow.store.footers import open_parquet
 from pdflow.store.hashing import hashed_writer
 
 _MAGIC = b"PAR1"
+_READ_AT_ONCE = mmap.MAP_SHARED | getattr(mmap, "MAP_POPULATE", 0)
 
 # Field numbers in the format's parquet.thrift: of the file, a row group, a column chunk and that chunk's details.
 _FILE_ROWS, _GROUPS = 3, 4
@@ -50,17 +52,14 @@ def _read_footer(path: Path) -> thrift.Struct:
         return thrift.decode(file.read(size), _FOOTER)[0]
 
 
-def _moved(group: thrift.Struct, source: Path, place: int) -> bytes:
+def _moved(group: thrift.Struct, source: Path, place: int) -> memoryview:
     """A row group's pages. `group` then points at them as if they began at `place`."""
     chunks = group[_CHUNKS][1]
     details = [chunk[_DETAILS][1] for chunk in chunks]
     starts = [_offset(detail, _DICTIONARY_START) or _offset(detail, _DATA_START) for detail in details]
     first, end = min(starts), max(start + detail[_BYTES][1] for start, detail in zip(starts, details, strict=True))
     shift = place - first
-    with source.open("rb") as file:
-        file.seek(first)
-        pages = file.read(end - first)
-
+    pages = _mapped(source, first, end)
     _shift(group, [_GROUP_START], shift)
     for chunk, detail in zip(chunks, details, strict=True):
         _shift(chunk, [_CHUNK_START], shift)
@@ -71,6 +70,14 @@ def _moved(group: thrift.Struct, source: Path, place: int) -> bytes:
         for number in _BLOOM_FILTER:
             detail.pop(number, None)
     return pages
+
+
+def _mapped(path: Path, start: int, end: int) -> memoryview:
+    """A stretch of a file. Reading it would copy it once more, which doubles the time of a patch."""
+    lead = start % mmap.ALLOCATIONGRANULARITY
+    with path.open("rb") as file:
+        pages = mmap.mmap(file.fileno(), lead + end - start, _READ_AT_ONCE, mmap.PROT_READ, offset=start - lead)
+    return memoryview(pages)[lead:]
 
 
 def _offset(fields: thrift.Struct, number: int) -> int:

@@ -4,6 +4,7 @@ import datetime
 from bisect import bisect_left
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import lru_cache
 from pathlib import Path
 from typing import Any
 
@@ -12,6 +13,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 import pyarrow.parquet as pq
 
+from pdflow.store.footers import large_file_state
 from pdflow.store.tables import Tables
 
 FIRM, DATE, FILE = "firm_id", "date", "source_file"
@@ -48,7 +50,8 @@ class Scope:
 
     def read(self, path: Path) -> pa.Table:
         """A table's rows in the scope, in stored order."""
-        return pq.read_table(path, filters=self.condition, partitioning=None)
+        read = _read if (state := large_file_state(path)) else _read.__wrapped__
+        return read(path, self.key, tuple(self.values), state)
 
     def cut(self, path: Path, target: Path, columns: Sequence[str] = ()) -> None:
         """Write those rows, or some of their columns, in any order, which is much faster if they are scattered."""
@@ -56,6 +59,12 @@ class Scope:
             wanted = [duckdb.ConstantExpression(value) for value in self.values or [None]]
             rows = connection.table("whole").filter(duckdb.ColumnExpression(self.key).isin(*wanted))
             (rows.select(*columns) if columns else rows).write_parquet(str(target))
+
+
+@lru_cache(maxsize=2)
+def _read(path: Path, key: str, values: tuple, _state: object) -> pa.Table:
+    """A patch, its checks and its stamp all ask for the same old and new rows."""
+    return pq.read_table(path, filters=Scope(key, values).condition, partitioning=None)
 
 
 def highest_keys(file: pq.ParquetFile, key: str) -> list[Any]:

@@ -1,6 +1,7 @@
 """A patched Parquet file holds what a whole new one would, for two independent readers."""
 
 import datetime
+import time
 
 import duckdb
 import numpy as np
@@ -10,7 +11,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from pdflow.store import patching, thrift
+from pdflow.store import footers, patching, thrift
 from pdflow.store.differences import DIFFERENCE, changed_scope, difference
 from pdflow.store.latest import latest_file, source_of, write_latest
 from pdflow.store.row_groups import join_row_groups
@@ -112,6 +113,17 @@ def test_a_cut_holds_the_scopes_rows(tmp_path, values):
     pq.write_table(table(rows), tmp_path / "whole")
     Scope(FIRM, values).cut(tmp_path / "whole", tmp_path / "cut")
     assert sorted(both_readings(tmp_path / "cut")[0]) == [row for row in rows if row[0] in values]
+
+
+def test_a_large_tables_rows_are_read_again_only_after_a_write(tmp_path, monkeypatch):
+    monkeypatch.setattr(footers, "_LARGE_BYTES", 0)
+    path, scope = tmp_path / "table", Scope(FIRM, ["A"])
+    for value in (1.0, 2.0):
+        time.sleep(0.02)  # File times are coarse.
+        pq.write_table(table([(firm, DAYS[0], value) for firm in "AB"]), path)
+        assert scope.read(path) is scope.read(path)
+        assert scope.read(path) == table([("A", DAYS[0], value)])
+    assert Scope(FIRM, ["B"]).read(path) == table([("B", DAYS[0], 2.0)])
 
 
 @settings(derandomize=True, deadline=None, max_examples=25)

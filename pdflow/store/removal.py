@@ -21,6 +21,16 @@ def remove(path: Path) -> None:
             _closer.submit(_release, descriptor)
 
 
+def replace_with(draft: Path, path: Path) -> None:
+    """Rename `draft` to `path` in one step."""
+    descriptor = _hold(path)
+    try:
+        draft.replace(path)
+    finally:
+        if descriptor is not None:
+            _closer.submit(_release, descriptor)
+
+
 def _remove(path: Path, held: list[int]) -> None:
     with suppress(OSError):
         is_folder = path.is_dir() and not path.is_symlink()

@@ -15,7 +15,7 @@ from pdflow.errors import InputError, StoreError
 from pdflow.store.contents import RELEASED
 from pdflow.store.early_copies import EarlyCopies
 from pdflow.store.hashing import digest, file_hash, folder_hashes, sealing
-from pdflow.store.removal import remove
+from pdflow.store.removal import remove, replace_with
 from pdflow.store.tables import Tables
 
 STAMP = "stamp.json"
@@ -203,4 +203,4 @@ def _write_stamp(folder: Path, stamp: Stamp) -> None:
     values = json.loads(json.dumps(asdict(stamp), default=str))
     draft = folder / f".{STAMP}"
     draft.write_text(json.dumps(values | {"digest": digest(values)}, indent=1), encoding="utf-8")
-    draft.replace(folder / STAMP)
+    replace_with(draft, folder / STAMP)

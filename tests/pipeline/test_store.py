@@ -5,13 +5,15 @@ import json
 import os
 import time
 
+import pandas as pd
 import pytest
 
 from pdflow.errors import InputError, StoreError
 from pdflow.store.hashing import file_hash
 from pdflow.store.releases import Releases
-from pdflow.store.removal import remove
+from pdflow.store.removal import remove, replace_with
 from pdflow.store.snapshot import input_hashes, take_snapshot
+from pdflow.store.tables import Tables
 from pdflow.store.workspace import Check, Stamp, Workspace
 from tests.pipeline.running import pdflow, publish
 
@@ -114,6 +116,26 @@ def test_removing_a_folder_leaves_what_its_links_point_to(tmp_path):
     remove(scratch.parent)
     assert list(tmp_path.iterdir()) == [kept]
     assert [path.read_text() for path in kept.iterdir()] == ["x"] * 150
+
+
+def test_a_file_is_replaced_whole_or_left_as_it_was(tmp_path):
+    draft, path = tmp_path / "draft", tmp_path / "file"
+    for text in ("first", "second"):
+        draft.write_text(text)
+        replace_with(draft, path)
+    with pytest.raises(FileNotFoundError):
+        replace_with(draft, path)
+    assert [file.read_text() for file in tmp_path.iterdir()] == ["second"]
+
+
+def test_connections_see_their_own_tables_as_they_are_now(tmp_path):
+    for name in ("1", "2"):
+        pd.DataFrame({"value": [name]}).to_parquet(tmp_path / name)
+    first, second = (Tables({"panel": tmp_path / name}) for name in ("1", "2"))
+    with first.connect() as one, second.connect() as other:
+        assert [connection.sql("from panel").fetchall() for connection in (one, other)] == [[("1",)], [("2",)]]
+    pd.DataFrame({"value": ["3"]}).to_parquet(tmp_path / "1")
+    assert first.query("from panel")["value"].tolist() == ["3"]
 
 
 def test_rolling_back_and_pruning_never_lose_the_current_release(tmp_path):

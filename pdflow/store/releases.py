@@ -161,8 +161,10 @@ class Releases:
 
     def prune(self, keep: int, bin_folder: Path) -> list[Release]:
         """Move all but the newest `keep` releases, and never the current one, into `bin_folder`."""
-        current = self.get().name
-        surplus = [release for release in self.all()[::-1][keep:] if release.name != current]
+        current = self.get()
+        surplus = [release for release in self.all()[::-1][keep:] if release.name != current.name]
+        if surplus:
+            current.faults(quick=True)  # Unlinking touches the files that it shares; they need not be read for that.
         for release in surplus:
             release.folder.rename(bin_folder / release.name)
         return surplus

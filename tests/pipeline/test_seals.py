@@ -12,7 +12,7 @@ from pdflow.store import hashing
 from pdflow.store.early_copies import EarlyCopies
 from pdflow.store.hashing import file_hash, hashed_writer
 from pdflow.store.workspace import Stamp, Workspace
-from tests.pipeline.running import publish
+from tests.pipeline.running import pdflow, publish
 
 LARGE = bytes(2_000_000)
 
@@ -126,3 +126,20 @@ def test_a_release_does_not_read_the_older_file_that_it_replaces(tmp_path, reads
     reads.clear()
     assert not publish(tmp_path, table="b" * len(LARGE)).faults()
     assert reads == ["table"]  # The new one, once.
+
+
+@pytest.mark.parametrize("is_harmed", [False, True])
+def test_pruning_keeps_the_seal_of_a_shared_file_unless_it_was_written_to(tmp_path, reads, is_harmed):
+    with Workspace(tmp_path).locked(print):
+        _, release = (publish(tmp_path, table="a" * len(LARGE), other=text) for text in "12")
+        assert not release.faults()
+    time.sleep(0.02)  # File times are coarse.
+    if is_harmed:
+        (release.folder / "table").chmod(0o644)
+        (release.folder / "table").write_bytes(LARGE)
+    hashing._known.cache_clear()
+    reads.clear()
+    assert pdflow("releases", "prune", "--keep", 1, "--out", tmp_path).out.startswith("Deleted")
+    hashing._known.cache_clear()
+    with Workspace(tmp_path).locked(print):
+        assert (release.faults(quick=True), bool(reads)) == (["table: changed"] * is_harmed, is_harmed)

@@ -41,9 +41,8 @@ def build_release(run: Run, *, with_helper: bool = False) -> tuple[Release, bool
         if before and is_up_to_date(run, before):
             return before, False
         try:
-            ours = [path for path in run.workspace.stored_files() if _will_be_hashed(path)]
             helper = gate_helper() if with_helper else contextlib.nullcontext()
-            with helper, hashing_ahead(inputs.values(), is_ours=False), hashing_ahead(ours):
+            with helper, hashing_ahead(inputs.values(), is_ours=False):
                 _materialize(run)
         except Exception as error:
             if any(sign in "".join(traceback.format_exception(error)) for sign in _DISK_FULL):
@@ -110,10 +109,11 @@ def _materialize(run: Run) -> None:
     from pdflow.refresh import BUILD_JOB
 
     quiet = {"loggers": {"console": {"config": {"log_level": "CRITICAL"}}}}
-    # dagster-dbt copies dbt's log to standard output.
     with (
+        # Not sooner, since the imports here and in the gates' helper leave no core free.
+        hashing_ahead([path for path in run.workspace.stored_files() if _will_be_hashed(path)]),
         open_instance(_dagster_home(run.out), not os.environ.get("DAGSTER_HOME"), run.say) as instance,
-        contextlib.redirect_stdout(io.StringIO()),
+        contextlib.redirect_stdout(io.StringIO()),  # dagster-dbt copies dbt's log there.
     ):
         job = pipeline_definitions(run, run.say).resolve_job_def(BUILD_JOB)
         result = job.execute_in_process(quiet, instance=instance, tags=COMMAND_LINE_TAG, raise_on_error=False)

@@ -62,11 +62,12 @@ def _publish(run: Run, run_id: str) -> tuple[Release, bool]:
 
     with run.workspace.scratch() as draft:
         files = _files(run, stamps)
-        run.releases.assemble(draft, files, run.workspace.early_copies)
-        tables = Tables.in_folder(draft)
+        # The working files are in memory still, and their copies may be on their way to the disk.
+        tables = Tables({Path(name).stem: path for name, (path, _) in files.items() if _is_table(name)})
         changes = list_changes(previous, tables, run.settings) | {"simulated": identity["simulated"]}
         (draft / CHANGES).write_text(json.dumps(changes, indent=1), encoding="utf-8")
         as_of = tables.read("watchlist", ["date"])["date"].max().date()
+        run.releases.assemble(draft, files, run.workspace.early_copies)
         about = {"as_of": as_of, "dagster_run_id": run_id, "packages": library_versions()}
         published = run.releases.publish(draft, about | identity, {name: sha for name, (_, sha) in files.items()})
     if url := run.settings.refresh.webhook:
@@ -89,6 +90,10 @@ def _consistent_stamps(run: Run) -> dict[str, Stamp]:
                 f"Nothing was released: `{name}` was built with other settings or code. Materialize it first."
             )
     return stamps
+
+
+def _is_table(name: str) -> bool:
+    return name.endswith(".parquet") and not name.startswith(f"{INPUTS}/")
 
 
 def _files(run: Run, stamps: Mapping[str, Stamp]) -> dict[str, tuple[Path, str]]:

@@ -61,7 +61,8 @@ def _study_asset(study: Study) -> dg.AssetsDefinition:
         _reader(build).read_ahead()
         sample = _history(build) if study.uses_outcomes else _sample(build, study.reads)
         cds = build.run.remember("cds", lambda: build.tables.read("cds_pds", _CDS_READ))
-        build.write(study.run(sample, cds[cds["date"] <= sample.panel["date"].max()], build.settings))
+        is_known = cds["date"] <= sample.panel["date"].max()
+        build.write(study.run(sample, cds if is_known.all() else cds[is_known], build.settings))
 
     return run_study
 

@@ -10,6 +10,7 @@ from pdflow.models.merton import ITERATIVE
 from pdflow.report import wording
 from pdflow.report.packing import encode, pack_codes
 from pdflow.report.source import Source
+from pdflow.studies.places import places_among
 
 FULL_FIRMS = 300
 FULL_MONTHS = 180
@@ -88,7 +89,7 @@ def term_structures(source: Source) -> dict:
         "model": pd.Index(source.models),
         "horizon_years": pd.Index(np.unique(rows["horizon_years"])),
     }
-    cells = tuple(_places(rows[name], axis) for name, axis in axes.items())
+    cells = tuple(places_among(rows[name], axis) for name, axis in axes.items())
     kinds = rows.groupby(["status", "extrapolated", "out_of_sample"], dropna=False)
     codes, notes = np.zeros((2, *map(len, axes.values())), np.uint16)
     codes[cells], notes[cells] = encode(rows["pd"]), kinds.ngroup() + 1
@@ -98,11 +99,6 @@ def term_structures(source: Source) -> dict:
         "notes": pack_codes(notes),
         "meanings": [{"marks": "", "reason": ""}, *(_meaning(*kind) for kind in kinds.size().index)],
     }
-
-
-def _places(values: pd.Series, axis: pd.Index) -> np.ndarray:
-    codes, distinct = pd.factorize(values)  # Looking up each row's text would take ten times as long.
-    return axis.get_indexer(distinct)[codes]
 
 
 def _meaning(status: str, extrapolated: bool, out_of_sample: bool) -> dict[str, str]:

@@ -8,6 +8,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from scipy.special import ndtr
+from statsmodels.regression.linear_model import OLS
 
 from pdflow.studies.estimators import binary, cox
 from pdflow.studies.estimators.binary import fit_binary
@@ -217,6 +218,20 @@ def test_least_squares_matches_anscombes_first_data_set():
     fit = fit_linear(pd.DataFrame({"x": x}), y, range(11))
     found = *fit.estimates, fit.model_errors["x"], fit.statistics["r_squared"]
     assert found == pytest.approx((3.0, 0.5, 0.118, 0.667), abs=5e-4)
+
+
+@pytest.mark.parametrize("firm_effects", [False, True])
+def test_least_squares_and_its_clustered_errors_match_statsmodels(firm_effects):
+    terms, _, _ = simulated(rows=300)
+    firms = np.sqrt(np.arange(300)).astype(int)
+    response = terms["a"] ** 2 + firms % 5 + terms.pop("c")
+    fit = fit_linear(terms, response, firms, firm_effects=firm_effects)
+    if firm_effects:
+        terms, response = (values - values.groupby(firms).transform("mean") for values in (terms, response))
+    peer = OLS(response, terms if firm_effects else np.c_[np.ones(300), terms])
+    peer = peer.fit(cov_type="cluster", cov_kwds={"groups": firms})
+    np.testing.assert_allclose(np.c_[fit.estimates, fit.std_errors], np.c_[peer.params, peer.bse], rtol=1e-10)
+    assert fit.statistics["r_squared"] == pytest.approx(peer.rsquared, rel=1e-10)
 
 
 def test_firm_effects_equal_a_dummy_for_each_firm():

@@ -10,6 +10,7 @@ from pdflow.settings import Settings
 from pdflow.stages.samples import before
 from pdflow.studies.outcomes import Outcomes
 from pdflow.studies.papers import REGRESSION_COLUMNS, STUDIES
+from pdflow.studies.papers.dionne import _correlations_with_others
 from pdflow.studies.papers.firm_years import FirmYears
 from pdflow.studies.papers.inputs import NEEDS
 from pdflow.studies.papers.table import Column
@@ -224,6 +225,19 @@ def test_pds_move_together_only_if_firms_share_a_factor():
 
     assert abs(mean_correlation(0.0)) < 0.1
     assert mean_correlation(0.6) > 0.25
+
+
+@pytest.mark.parametrize("firms", [0, 1, 6])
+def test_each_firms_correlation_with_the_others_matches_numpy(firms):
+    pds = np.random.default_rng(5).random((firms, 30))
+    pds[3:4], pds[4:5, 11:], pds[5:6, :9] = 0.1, np.nan, np.nan  # Constant, too short, and late.
+    firm, month = np.nonzero(~np.isnan(pds))
+    rows = pd.DataFrame({"firm": firm, "month": month, "pd": pds[firm, month]}).sample(frac=1, random_state=1)
+    expected = [
+        pd.Series(pds[own]).corr(pd.Series(np.nanmean(np.delete(pds, own, axis=0), axis=0)))
+        for own in ((0, 1, 2, 5) if firms > 1 else ())
+    ]
+    assert sorted(_correlations_with_others(rows).dropna()) == pytest.approx(sorted(expected))
 
 
 def test_transitions_add_up_and_feed_the_joint_default(tables):

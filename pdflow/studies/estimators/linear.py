@@ -1,18 +1,16 @@
-"""Least squares, fitted by statsmodels."""
+"""Least squares. Every refresh fits some, and statsmodels would take longer to import than they take."""
 
 import numpy as np
 import pandas as pd
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
+from pdflow.models.arrays import Floats
 from pdflow.studies.estimators.design import checked_design, listed
 from pdflow.studies.estimators.fit import Fit, NotEstimable
 
 
 def fit_linear(terms: pd.DataFrame, response: ArrayLike, firms: ArrayLike, *, firm_effects: bool = False) -> Fit:
     """With an intercept, or with one for each firm, in which case `r_squared` is the share explained within firms."""
-    from statsmodels.regression.linear_model import OLS
-    from statsmodels.stats.sandwich_covariance import cov_cluster
-
     design, values = checked_design(terms, firms), pd.Series(np.asarray(response, dtype=float))
     size, absorbed = values.abs().max(), 0
     if firm_effects:
@@ -26,10 +24,19 @@ def fit_linear(terms: pd.DataFrame, response: ArrayLike, firms: ArrayLike, *, fi
     matrix = design.scaled if firm_effects else design.with_intercept()
     if (freedom := len(matrix) - matrix.shape[1] - absorbed) < 1:
         raise NotEstimable("too_few_rows", "There are no more rows than estimates.")
-    result = OLS(values.to_numpy(), matrix).fit()
+    inverse = np.linalg.pinv(matrix)
+    estimates = inverse @ values.to_numpy()
+    residuals = values.to_numpy() - matrix @ estimates
     return design.fit(
-        result.params,
-        cov_cluster(result, design.firms, use_correction=True),
-        result.cov_params() * result.df_resid / freedom,
-        {"r_squared": result.rsquared},
+        estimates,
+        _clustered(inverse * residuals, design.firms),
+        inverse @ inverse.T * (residuals @ residuals) / freedom,
+        {"r_squared": 1 - np.mean(residuals**2) / values.var(ddof=0)},
     )
+
+
+def _clustered(influences: Floats, firms: NDArray[np.intp]) -> Floats:
+    """The covariance of the estimates, from each row's influence on each, with the usual small-sample factor."""
+    by_firm = np.array([np.bincount(firms, influence) for influence in influences])
+    (estimates, rows), clusters = influences.shape, by_firm.shape[1]
+    return by_firm @ by_firm.T * clusters / (clusters - 1) * (rows - 1) / (rows - estimates)

@@ -1,5 +1,7 @@
 """Dionne, Laajimi, Mejri and Petrescu (2006): the hybrid probit of section 5, and the dependence of section 6."""
 
+from functools import partial
+
 import numpy as np
 import pandas as pd
 
@@ -105,21 +107,25 @@ def _model(table: Table, sample: Sample) -> str:
 
 
 def _firm_months(sample: Sample) -> pd.DataFrame:
-    months = sample.panel["date"].to_numpy().astype("datetime64[M]").astype(np.int64)
+    places, dates = pd.factorize(sample.panel["date"])
+    months = dates.to_numpy().astype("datetime64[M]").astype(np.int64)[places]
     return pd.DataFrame({"firm": pd.factorize(sample.panel["firm_id"])[0], "month": months}, sample.panel.index)
 
 
 def _correlations_with_others(rows: pd.DataFrame) -> pd.Series:
     """By firm. The index leaves the firm out, or independent firms would seem correlated in a small sample."""
-    by_month = rows.groupby("month")["pd"]
-    peers = by_month.transform("size") - 1
-    pairs = pd.DataFrame({"own": rows["pd"], "others": (by_month.transform("sum") - rows["pd"]) / peers})[peers > 0]
-    firms = rows["firm"][peers > 0]
-    own, others = (values for _, values in (pairs - pairs.groupby(firms).transform("mean")).items())
-    sums = pd.DataFrame({"both": own * others, "own": own**2, "others": others**2}).groupby(firms).sum()
-    by_firm = pairs["own"].groupby(firms)
-    usable = (by_firm.size() >= MIN_MONTHS) & (by_firm.max() > by_firm.min()) & (sums["own"] * sums["others"] > 0)
-    return (sums["both"] / np.sqrt(sums["own"] * sums["others"])).where(usable)
+    months, own = pd.factorize(rows["month"])[0], rows["pd"].to_numpy()
+    peers = np.bincount(months)[months] - 1
+    others = (np.bincount(months, own)[months] - own)[peers > 0] / peers[peers > 0]
+    firms, own = pd.factorize(rows["firm"].to_numpy()[peers > 0])[0], own[peers > 0]
+    total = partial(np.bincount, firms)
+    sizes = total()
+    firsts = np.unique(firms, return_index=True)[1]
+    moves = total(own != own[firsts][firms])  # Rounding gives a constant PD some spread.
+    own, others = (values - (total(values) / sizes)[firms] for values in (own, others))
+    spread = total(own**2) * total(others**2)
+    usable = (sizes >= MIN_MONTHS) & (moves > 0) & (spread > 0)
+    return pd.Series(total(own * others) / np.sqrt(np.where(usable, spread, np.nan)))
 
 
 def _transitions(sample: Sample, model: str) -> pd.DataFrame:

@@ -107,13 +107,13 @@ def winsorised(terms: pd.DataFrame, tail: float, like: pd.DataFrame | None = Non
 
 
 def restricted(sample: Sample, keep: NDArray[np.bool_], columns: Sequence[str] = ()) -> Sample:
-    """Some rows and columns of a sample, with each firm's number as `firm`. Each model's PDs are read only once."""
+    """Some rows and columns of a sample, with each firm's number as `firm`. PDs and fits are read only once."""
     panel = sample.panel[["firm_id", "date", *columns]][keep].reset_index(drop=True)
     return replace(
         sample,
         panel=panel.assign(firm=pd.factorize(panel["firm_id"])[0]),
         pds=cache(lambda model, horizon: sample.pds(model, horizon)[keep].reset_index(drop=True)),
-        fits=lambda method: sample.fits(method)[keep].reset_index(drop=True),
+        fits=cache(lambda method: sample.fits(method)[keep].reset_index(drop=True)),
     )
 
 

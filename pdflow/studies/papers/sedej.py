@@ -5,7 +5,6 @@ from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 import pandas as pd
-from numpy.typing import NDArray
 
 from pdflow.settings import Settings
 from pdflow.studies.estimators.cox import fit_cox
@@ -15,6 +14,7 @@ from pdflow.studies.papers.deciles import defaults_by_decile
 from pdflow.studies.papers.inputs import complete, controls, outcomes_of, pds_of, winsorised, within_budget
 from pdflow.studies.papers.spells import counting_process, time_to_default, timeline
 from pdflow.studies.papers.table import Column, Table, study
+from pdflow.studies.places import places_in_panel
 from pdflow.studies.sample import Sample
 
 MODELS = ("merton_dd", "merton_risk_neutral", "naive", "black_cox", "black_cox_flat", "longstaff_schwartz", "cdg")
@@ -197,27 +197,13 @@ def _cds_pds(sample: Sample, cds: pd.DataFrame) -> pd.Series:
     is_solved = (cds["status"] == "ok").to_numpy(bool)
     if not is_solved.any():
         raise NotEstimable("no_cds", "Add a `cds` table, with quotes for the panel's firms, to the input folder.")
-    places, pds, implied = _places(sample.panel, cds), cds["pd"].to_numpy(), np.full(len(sample.panel), np.nan)
+    places, pds, implied = places_in_panel(sample.panel, cds), cds["pd"].to_numpy(), np.full(len(sample.panel), np.nan)
     tenors = cds["maturity_years"].to_numpy()
     # The nearest tenor is written last; of two that are as near, the shorter.
     for tenor in sorted(pd.unique(tenors), key=lambda years: (abs(years - CDS_TENOR_YEARS), years), reverse=True):
         own = is_solved & (tenors == tenor) & (places >= 0)
         implied[places[own]] = pds[own]
     return pd.Series(implied, sample.panel.index, name="pd")
-
-
-def _places(panel: pd.DataFrame, rows: pd.DataFrame) -> NDArray[np.intp]:
-    """Where each row's firm and date are in the panel, or -1. A merge on text takes several times as long."""
-    names = pd.concat([panel["firm_id"], rows["firm_id"]]).array
-    starts = np.flatnonzero(np.r_[True, np.asarray(names[1:] != names[:-1], bool)])
-    firms = pd.factorize(names[starts])[0].repeat(np.diff(starts, append=len(names)))
-    days = np.concatenate([frame["date"].to_numpy("datetime64[D]") for frame in (panel, rows)]).astype(np.int64)
-    keys = (firms.astype(np.int64) << 32) + days
-    # The added key is above all others, so that every search ends on one.
-    own, wanted = np.append(keys[: len(panel)], np.iinfo(np.int64).max), keys[len(panel) :]
-    order = np.argsort(own, kind="stable")
-    places = order[np.searchsorted(own[order], wanted)]
-    return np.where(own[places] == wanted, places, -1)
 
 
 STUDIES = (

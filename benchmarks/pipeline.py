@@ -27,6 +27,7 @@ from pdflow.store.releases import Releases
 
 BASIC_MODELS = "merton_dd,merton_risk_neutral,naive,black_cox,black_cox_flat,champion"
 FILINGS = 5
+PDFLOW = (sys.executable, "-m", "pdflow")
 
 # A progress line's beginning, and the stage that it ends a part of. The first match counts.
 STAGES = {
@@ -47,16 +48,7 @@ STAGES = {
 
 def measure(data: Path, out: Path, models: str | None) -> pd.DataFrame:
     """Seconds and peak resident memory, of the run and its child processes, by stage."""
-    command = [
-        sys.executable,
-        "-m",
-        "pdflow",
-        "run",
-        str(data),
-        "--out",
-        str(out),
-        *(["--models", models] if models else []),
-    ]
+    command = [*PDFLOW, "run", str(data), "--out", str(out), *(["--models", models] if models else [])]
     seconds, peaks, samples, lines = defaultdict(float), defaultdict(float), [0], []
     with psutil.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.STDOUT, text=True) as process:
 
@@ -75,6 +67,7 @@ def measure(data: Path, out: Path, models: str | None) -> pd.DataFrame:
                 seconds[stage] += time.monotonic() - last
                 peaks[stage] = max(peaks[stage], max(samples) / 1e9)
                 last, samples[:] = time.monotonic(), samples[-1:]
+    seconds["release"] += time.monotonic() - last  # Until the process has ended.
     (out / f"benchmark-{time.time():.0f}.log").write_text("".join(lines))
     if process.wait():
         sys.exit("".join(lines[-20:]))
@@ -101,8 +94,8 @@ def measure_filings(data: Path, out: Path, models: str | None) -> list[pd.DataFr
     for number in range(FILINGS):
         add_filing(data, out, number)
         runs.append(measure(data, out, models))
-        with tempfile.TemporaryDirectory(dir=out) as bin_folder:  # Each release of a large market takes gigabytes.
-            Releases(out).prune(2, Path(bin_folder))
+        # Each release of a large market takes gigabytes.
+        subprocess.run([*PDFLOW, "releases", "prune", "--keep", "2", "--out", out], check=True, capture_output=True)
     return sorted(runs, key=lambda run: run.loc["whole run", "seconds"])
 
 

@@ -5,6 +5,12 @@ import pandas as pd
 from numpy.typing import NDArray
 
 
+def month_numbers(dates: pd.Series) -> NDArray[np.intp]:
+    """Each date's month, counted from January 1970."""
+    codes, distinct = pd.factorize(dates, use_na_sentinel=False)  # A panel has few dates, and converting is slow.
+    return distinct.to_numpy().astype("datetime64[M]").astype(np.intp)[codes]
+
+
 def places_among(values: pd.Series, known: pd.Index) -> NDArray[np.intp]:
     """Where each value is among the `known`, or -1. No value may be null."""
     codes, distinct = pd.factorize(values)  # Looking up each row's text would take ten times as long.

@@ -9,6 +9,7 @@ from pdflow.models.arrays import Floats
 from pdflow.settings import Settings
 from pdflow.studies.champion import DRIVERS
 from pdflow.studies.metrics import risk_order
+from pdflow.studies.places import month_numbers
 from pdflow.studies.ratings import rating, rating_index
 from pdflow.studies.sample import Sample
 
@@ -64,7 +65,7 @@ def watchlist(
     panel = sample.panel
     model = "champion" if scores is not None else next(iter(sample.horizons))
     pds = sample.pds(model, 1.0) if scores is None else scores.rename(columns={"pd_12m": "pd"})
-    months = panel["date"].to_numpy().astype("datetime64[M]").astype(np.intp)
+    months = month_numbers(panel["date"])
     latest, before = (np.flatnonzero(months == months.max(initial=0) - lag) for lag in (0, 1))
     rows, now = panel.iloc[latest].reset_index(drop=True), pds.iloc[latest].reset_index(drop=True)
     previous = pds["pd"].iloc[before].set_axis(panel["firm_id"].iloc[before]).reindex(rows["firm_id"]).to_numpy(float)

@@ -12,6 +12,7 @@ from pdflow.settings import Settings
 from pdflow.studies.champion.drivers import DRIVERS, VARIANTS, measure_drivers
 from pdflow.studies.champion.fits import Fit, fits_in_force
 from pdflow.studies.champion.hazard import MAX_MONTHS, Hazard
+from pdflow.studies.places import month_numbers
 from pdflow.studies.ratings import RATINGS, rating_index
 
 CHAMPION_MONTHS = (1, 3, 6, 12, 24, 36, 60)
@@ -139,5 +140,5 @@ def _names(names: Sequence[str], positions: NDArray[np.intp]) -> pd.api.extensio
 
 def _last_months_rows(rows: pd.DataFrame) -> NDArray[np.intp]:
     """The position of the same firm's row of the month before; -1 where it has none."""
-    keys = (pd.factorize(rows["firm_id"])[0] << 20) + rows["date"].to_numpy().astype("datetime64[M]").astype(np.intp)
+    keys = (pd.factorize(rows["firm_id"])[0] << 20) + month_numbers(rows["date"])
     return pd.Index(keys).get_indexer(keys - 1)

@@ -11,6 +11,7 @@ from pdflow.studies.papers.deciles import DECILES
 from pdflow.studies.papers.hybrid import hybrid_probits
 from pdflow.studies.papers.inputs import pds_of
 from pdflow.studies.papers.table import Table, study
+from pdflow.studies.places import month_numbers
 from pdflow.studies.portfolio import joint_default
 from pdflow.studies.sample import Sample
 
@@ -107,8 +108,7 @@ def _model(table: Table, sample: Sample) -> str:
 
 
 def _firm_months(sample: Sample) -> pd.DataFrame:
-    places, dates = pd.factorize(sample.panel["date"])
-    months = dates.to_numpy().astype("datetime64[M]").astype(np.int64)[places]
+    months = month_numbers(sample.panel["date"])
     return pd.DataFrame({"firm": pd.factorize(sample.panel["firm_id"])[0], "month": months}, sample.panel.index)
 
 

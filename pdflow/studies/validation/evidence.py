@@ -13,6 +13,7 @@ from pdflow.models.arrays import Floats
 from pdflow.settings import Settings
 from pdflow.studies.bootstrap import FirmBootstrap
 from pdflow.studies.metrics import risk_order
+from pdflow.studies.places import month_numbers
 from pdflow.studies.ratings import rating_index
 from pdflow.studies.sample import Sample
 
@@ -73,7 +74,7 @@ class Evidence:
     def __init__(self, sample: Sample, settings: Settings) -> None:
         self.sample, self.settings = sample, settings.validation
         self.firms = pd.factorize(sample.panel["firm_id"], sort=True)[0]
-        self.months = sample.panel["date"].to_numpy().astype("datetime64[M]").astype(np.intp)
+        self.months = month_numbers(sample.panel["date"])
         self.years = 1970 + self.months // 12
         self.in_period = self.years >= (self.settings.first_year or 0)
         self._labels: dict[float, Floats] = {}

@@ -18,7 +18,6 @@ from pdflow.store.contents import CHANGES, RELEASED, REPORT, released_name
 from pdflow.store.latest import LATEST
 from pdflow.store.provenance import provenance
 from pdflow.store.releases import INPUTS, Release
-from pdflow.store.tables import Tables
 from pdflow.store.workspace import Stamp
 
 _VERIFIES = "verifies"
@@ -63,10 +62,10 @@ def _publish(run: Run, run_id: str) -> tuple[Release, bool]:
     with run.workspace.scratch() as draft:
         files = _files(run, stamps)
         # The working files are in memory still, and their copies may be on their way to the disk.
-        tables = Tables({Path(name).stem: path for name, (path, _) in files.items() if _is_table(name)})
+        tables = run.workspace.tables(stamps[name] for name in RELEASED).as_released()
         changes = list_changes(previous, tables, run.settings) | {"simulated": identity["simulated"]}
         (draft / CHANGES).write_text(json.dumps(changes, indent=1), encoding="utf-8")
-        as_of = tables.read("watchlist", ["date"])["date"].max().date()
+        as_of = tables.latest("watchlist")
         run.releases.assemble(draft, files, run.workspace.early_copies)
         about = {"as_of": as_of, "dagster_run_id": run_id, "packages": library_versions()}
         published = run.releases.publish(draft, about | identity, {name: sha for name, (_, sha) in files.items()})
@@ -90,10 +89,6 @@ def _consistent_stamps(run: Run) -> dict[str, Stamp]:
                 f"Nothing was released: `{name}` was built with other settings or code. Materialize it first."
             )
     return stamps
-
-
-def _is_table(name: str) -> bool:
-    return name.endswith(".parquet") and not name.startswith(f"{INPUTS}/")
 
 
 def _files(run: Run, stamps: Mapping[str, Stamp]) -> dict[str, tuple[Path, str]]:

@@ -6,10 +6,9 @@ from pdflow.assets.build import Build
 from pdflow.assets.dataset import dataset
 from pdflow.report import outside_references, write_report
 from pdflow.report.recall import RECALLED_TABLES, Recall
-from pdflow.store.contents import RELEASED, REPORT, released_name
+from pdflow.store.contents import RELEASED, REPORT
 from pdflow.store.provenance import provenance
 from pdflow.store.scope import FIRM
-from pdflow.store.tables import Tables
 from pdflow.store.workspace import Check
 
 _SELF_CONTAINED = "self_contained"
@@ -29,7 +28,7 @@ def _about(build: Build) -> dict:
 )
 def report(build: Build) -> None:
     """One offline HTML file for the credit committee."""
-    tables = Tables({released_name(name): path for name, path in build.tables.paths.items()})
+    tables = build.tables.as_released()
     target, firms = build.folder / REPORT, build.changed(FIRM, RECALLED_TABLES)
     recall = Recall.load(build.last_table.with_name(_RECALL), firms.values) if firms else Recall()
     write_report(tables, _about(build), target, recall)

@@ -164,7 +164,8 @@ class Releases:
         current = self.get()
         surplus = [release for release in self.all()[::-1][keep:] if release.name != current.name]
         if surplus:
-            current.faults(quick=True)  # Unlinking touches the files that it shares; they need not be read for that.
+            # Unlinking breaks the seals of shared files. Those that were looked at before are sealed again, unread.
+            current.faults(quick=True)
         for release in surplus:
             release.folder.rename(bin_folder / release.name)
         return surplus

@@ -50,8 +50,9 @@ class Scope:
 
     def read(self, path: Path) -> pa.Table:
         """A table's rows in the scope, in stored order."""
-        read = _read if (state := large_file_state(path)) else _read.__wrapped__
-        return read(path, self.key, tuple(self.values), state)
+        if state := large_file_state(path):
+            return _read_once(Scope(self.key, tuple(self.values)), path, state)
+        return _read(self, path)
 
     def cut(self, path: Path, target: Path, columns: Sequence[str] = ()) -> None:
         """Write those rows, or some of their columns, in any order, which is much faster if they are scattered."""
@@ -61,10 +62,14 @@ class Scope:
             (rows.select(*columns) if columns else rows).write_parquet(str(target))
 
 
+def _read(scope: Scope, path: Path) -> pa.Table:
+    return pq.read_table(path, filters=scope.condition, partitioning=None)
+
+
 @lru_cache(maxsize=2)
-def _read(path: Path, key: str, values: tuple, _state: object) -> pa.Table:
+def _read_once(scope: Scope, path: Path, _state: object) -> pa.Table:
     """A patch, its checks and its stamp all ask for the same old and new rows."""
-    return pq.read_table(path, filters=Scope(key, values).condition, partitioning=None)
+    return _read(scope, path)
 
 
 def highest_keys(file: pq.ParquetFile, key: str) -> list[Any]:

@@ -15,6 +15,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 import pyarrow.parquet as pq
 
+from pdflow.store.contents import released_name
 from pdflow.store.footers import open_parquet
 
 Filters: TypeAlias = list[tuple[str, str, Any]] | pc.Expression
@@ -33,6 +34,10 @@ class Tables:
     def in_folder(cls, folder: Path) -> "Tables":
         """The Parquet files of a release."""
         return cls({path.stem: path for path in sorted(folder.glob("*.parquet"))})
+
+    def as_released(self) -> "Tables":
+        """Working tables under the names that they have in a release."""
+        return Tables({released_name(name): path for name, path in self.paths.items()})
 
     def read(self, name: str, columns: Sequence[str] | None = None, filters: Filters | None = None) -> pd.DataFrame:
         """A table, or some of its columns and the rows that pass pyarrow `filters`, in stored order."""
@@ -66,7 +71,7 @@ class Tables:
 
     @contextmanager
     def held_open(self) -> Iterator["Tables"]:
-        """The same tables for many queries, which then share one database and parse each file's footer once."""
+        """The same tables for many queries, in a database of their own that parses each file's footer once."""
         with _new_database() as database:
             yield Tables(self.paths, database.execute("set global parquet_metadata_cache = true"))
 

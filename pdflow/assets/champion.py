@@ -15,12 +15,11 @@ from pdflow.store.scope import FIRM, Scope
 from pdflow.store.tables import Tables
 from pdflow.studies.champion import FIT_COLUMNS, INPUT_COLUMNS, SCORE_COLUMNS, fit_champion, score_champion
 
+CHAMPION_CODE = ("studies/champion", "studies/outcomes.py", "studies/places.py", "studies/ratings.py")
+
 _FITTED = ("asset_value", "asset_vol", "status")
 _DRIVERS = [f"{'asset_series' if name in _FITTED else 'panel'}.{name}" for name in INPUT_COLUMNS[2:]]
-_SHARED: dict[str, Any] = {
-    "settings": ["models", "champion"],
-    "code": ["studies/champion", "studies/ratings.py", "studies/outcomes.py"],
-}
+_SHARED: dict[str, Any] = {"settings": ["models", "champion"], "code": CHAMPION_CODE}
 
 
 def _rows(build: Build, firms: Scope | None = None) -> pd.DataFrame:

@@ -61,8 +61,8 @@
                 inner join (select firm_id, calendar from {{ calendars }}) using (firm_id)
                 semi join {{ days }} using (calendar, date)
                 where date < {{ due_date() }}
-                    and firm_id in (select firm_id from {{ prices }} where date >= {{ due_date() }})
                 group by firm_id
+                having firm_id in (select firm_id from {{ prices }} where date >= {{ due_date() }})
             ) using (firm_id, date)
         )
     {%- else -%}

@@ -10,8 +10,9 @@ with linked as (
         ln(is_comparable * prices.market_value / lag(prices.market_value) over firm) as value_change,
         ln(is_comparable * prices.close / lag(prices.close) over firm) as close_change
     from {{ due_prices() }} as prices
-    inner join {{ ref('int_calendars') }} as firms on prices.firm_id = firms.firm_id
-    inner join {{ ref('int_trading_days') }} as days on firms.calendar = days.calendar and prices.date = days.date
+    -- As two inner joins, DuckDB would first pair every firm with every day of its calendar.
+    left join {{ ref('int_calendars') }} as firms on prices.firm_id = firms.firm_id
+    inner join {{ ref('int_trading_days') }} as days on coalesce(firms.calendar, '') = days.calendar and prices.date = days.date
     window firm as (partition by prices.firm_id order by prices.date)
 ),
 

@@ -44,7 +44,12 @@ filing_days as (
 ),
 
 quarters as (
-    select filing_days.firm_id, filing_days.known_on, max(recent.precedence) as precedence
+    select
+        filing_days.firm_id,
+        filing_days.known_on,
+        {% for flow in flows %}
+            arg_max_null(recent.{{ flow }}, recent.precedence) as {{ flow }},
+        {% endfor %}
     from filing_days
     inner join statements as latest on filing_days.in_force = latest.precedence
     inner join statements as recent
@@ -58,16 +63,16 @@ quarters as (
     group by filing_days.firm_id, filing_days.known_on, recent.period_end
 ),
 
+-- No join may stand below these lists: DuckDB would gather them before it, which is fifty times as slow.
 trailing_year as (
     select
-        quarters.firm_id,
-        quarters.known_on,
+        firm_id,
+        known_on,
         {% for flow in flows %}
             case when count({{ flow }}) = 4 then list_sum(list_sort(list({{ flow }}))) end as {{ flow }},
         {% endfor %}
     from quarters
-    inner join statements on quarters.precedence = statements.precedence
-    group by quarters.firm_id, quarters.known_on
+    group by firm_id, known_on
 )
 
 select

@@ -90,10 +90,7 @@ def new_context(sites: dict[str, Any] | None = None) -> Any:
     switch_off_telemetry()
     import great_expectations as gx  # Takes seconds, so only when a gate has to run.
     from great_expectations.data_context.types import base
-    from great_expectations.execution_engine import pandas_execution_engine
 
-    # It would fingerprint every slice, which takes longer than checking it; the stamps do that job.
-    pandas_execution_engine.HASH_THRESHOLD = 0
     logging.getLogger("great_expectations").setLevel(logging.ERROR)
     config = base.DataContextConfig(
         store_backend_defaults=base.InMemoryStoreBackendDefaults(init_temp_docs_sites=False),

@@ -10,6 +10,7 @@ from pdflow.settings.pipeline import PanelSettings
 from pdflow.store.tables import Tables
 from pdflow.text import listed
 
+NOTHING_PASSED_OVER = "nothing_passed_over"
 NOTICE_TABLES = (
     *CURRENCY_TABLES,
     *("raw_firms", "firm_aliases", "stg_firms", "stg_defaults", "int_return_windows", "overrides"),

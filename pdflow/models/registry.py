@@ -1,6 +1,6 @@
 """Every model, listed once. The pipeline, the tests, the report and the docs take their lists from here."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 
 from pdflow.errors import InputError
 from pdflow.models.barrier_mle import BARRIER_MLE
@@ -61,6 +61,11 @@ def chosen_names(names: Sequence[str]) -> list[str]:
     if unknown := [name for name in names if name not in MODEL_NAMES]:
         raise InputError(f"`models`: there is no model {unknown[0]!r}. Choose from: {', '.join(MODEL_NAMES)}")
     return [name for name in MODEL_NAMES if name in names or not names]
+
+
+def headline_model(names: Collection[str]) -> str:
+    """Of the models that were run, the one whose PD leads: the champion, or else the first."""
+    return CHAMPION if CHAMPION in names else next(iter(names))
 
 
 def chosen_models(names: Sequence[str]) -> list[Model]:

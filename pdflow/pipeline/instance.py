@@ -29,10 +29,7 @@ def open_instance(home: Path, is_ours: bool, say: Callable[[str], None]) -> Iter
     with dg.DagsterInstance.local_temp(str(home), overrides={"compute_logs": no_capture}) as instance:
         for killed in instance.get_runs(dg.RunsFilter(tags=COMMAND_LINE_TAG, statuses=[dg.DagsterRunStatus.STARTED])):
             instance.report_run_failed(killed, "The process ended before the run did.")
-        # Dagster connects anew for each event, and SQLite rewrites its log whenever the last connection closes.
-        with closing(sqlite3.connect(home / "history" / "runs" / "index.db")) as idle:
-            idle.execute("select count(*) from sqlite_master").fetchall()
-            yield instance
+        yield instance
 
 
 def _is_sound(path: Path) -> bool:

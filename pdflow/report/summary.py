@@ -5,6 +5,8 @@ from typing import NamedTuple
 
 import pandas as pd
 
+from pdflow.gates.notices import NOTHING_PASSED_OVER
+from pdflow.gates.warnings import NO_WARNINGS
 from pdflow.report.alerts import FLAGS
 from pdflow.report.firms import OLD_PRICE_DAYS, OLD_STATEMENT_DAYS, Record
 from pdflow.report.source import Source
@@ -16,7 +18,7 @@ from pdflow.scoring.signals import ALERT
 from pdflow.scoring.watchlist import CAUSES
 
 SHOWN = 6
-_WITH_A_FINDING_OF_THEIR_OWN = ("nothing_passed_over", "no_warnings_in_latest_month")
+_WITH_A_FINDING_OF_THEIR_OWN = (NOTHING_PASSED_OVER, NO_WARNINGS)
 
 _TREND = """
 select date, sum(pd::decimal(18, 15))::double / count(*) as mean, median(pd) as median,

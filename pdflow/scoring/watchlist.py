@@ -1,11 +1,10 @@
 """The latest month, worst first: what changed, why, and how far to trust it."""
 
-from collections.abc import Mapping
-
 import numpy as np
 import pandas as pd
 
 from pdflow.models.arrays import Floats
+from pdflow.models.registry import CHAMPION, headline_model
 from pdflow.scoring.champion import DRIVERS
 from pdflow.scoring.places import month_numbers
 from pdflow.scoring.ranking import risk_order
@@ -53,19 +52,10 @@ _TYPES = {
 }
 
 
-def watchlist(
-    scores: pd.DataFrame | None,
-    sample: Sample,
-    firms: pd.DataFrame,
-    settings: Settings,
-    latest_pds: Mapping[str, pd.DataFrame] | None = None,
-) -> pd.DataFrame:
-    """One row per firm in the panel's latest month. `scores` is the champion's table, in the panel's row order.
-
-    `latest_pds`, each model's one-year rows of that month, spares reading them from the sample.
-    """
+def watchlist(scores: pd.DataFrame | None, sample: Sample, firms: pd.DataFrame, settings: Settings) -> pd.DataFrame:
+    """One row per firm in the panel's latest month. `scores` is the champion's table, in the panel's row order."""
     panel = sample.panel
-    model = "champion" if scores is not None else next(iter(sample.horizons))
+    model = CHAMPION if scores is not None else headline_model(sample.horizons)
     pds = sample.pds(model, 1.0) if scores is None else scores.rename(columns={"pd_12m": "pd"})
     months = month_numbers(panel["date"])
     latest, before = (np.flatnonzero(months == months.max(initial=0) - lag) for lag in (0, 1))
@@ -75,8 +65,7 @@ def watchlist(
     change = current - previous
     named = firms.reindex(columns=["firm_id", "name", "ticker", "sector"]).set_index("firm_id").reindex(rows["firm_id"])
     others = [name for name, horizons in sample.horizons.items() if name != model and 1.0 in horizons]
-    of_month = latest_pds or {name: sample.pds(name, 1.0).iloc[latest] for name in others}
-    orders = {name: risk_order(of_month[name]) for name in others}
+    orders = {name: risk_order(sample.pds(name, 1.0).iloc[latest]) for name in others}
     table = named.reset_index().assign(
         date=rows["date"],
         model=model,

@@ -1,6 +1,6 @@
 """PDs from the accounts alone."""
 
-from pdflow.models.registry import CHAMPION
+from pdflow.models.registry import headline_model
 from pdflow.pipeline.assets.build import Build
 from pdflow.pipeline.assets.dataset import dataset
 from pdflow.scoring.accounts import ACCOUNTS_COLUMNS, score_accounts
@@ -24,6 +24,5 @@ _READ = ("total_liabilities", "total_assets", "net_income", "cash", "customer_fu
 )
 def accounts_pds(build: Build) -> None:
     """A term structure for each firm and month-end with a statement in force but no usable share price."""
-    models = build.input_facts["model_pds"]["horizons"]
-    headline = CHAMPION if CHAMPION in models else next(iter(models))
+    headline = headline_model(build.input_facts["model_pds"]["horizons"])
     build.write(score_accounts(build.tables.query(_ROWS, [headline])))

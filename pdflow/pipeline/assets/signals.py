@@ -1,6 +1,6 @@
 """The early warning."""
 
-from pdflow.models.registry import CHAMPION
+from pdflow.models.registry import CHAMPION, headline_model
 from pdflow.pipeline.assets.build import Build
 from pdflow.pipeline.assets.dataset import dataset
 from pdflow.scoring.signals import ALERT, SIGNAL_COLUMNS
@@ -29,11 +29,10 @@ order by pd is not null, kind
 )
 def signals(build: Build) -> None:
     """Each firm's early warning on the latest date, from its PDs at month-ends and on recent days."""
-    tables, settings, models = build.tables, build.settings.signals, build.input_facts["model_pds"]["horizons"]
-    monthly, model = (_OF_CHAMPION, {}) if CHAMPION in models else (_OF_MODEL, {"model": next(iter(models))})
-    latest = tables.latest("champion_pds" if CHAMPION in models else "model_pds")
-    history = tables.query(_HISTORY.format(monthly=monthly), model | {"latest": latest})
+    tables, headline = build.tables, headline_model(build.input_facts["model_pds"]["horizons"])
+    monthly, model = (_OF_CHAMPION, {}) if headline == CHAMPION else (_OF_MODEL, {"model": headline})
+    history = tables.query(_HISTORY.format(monthly=monthly), model | {"latest": tables.latest("model_pds")})
     sectors = tables.read("stg_firms", ["firm_id", "sector"]).set_index("firm_id")["sector"]
-    rows = follow(history, sectors, settings).latest()
+    rows = follow(history, sectors, build.settings.signals).latest()
     build.write(rows)
     build.show({"firms on alert": (rows["signal"] == ALERT).sum()})

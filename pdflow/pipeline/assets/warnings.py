@@ -3,7 +3,7 @@
 import pandas as pd
 
 from pdflow.errors import InputError
-from pdflow.gates.notices import NOTICE_TABLES, notices, refusals
+from pdflow.gates.notices import NOTHING_PASSED_OVER, NOTICE_TABLES, notices, refusals
 from pdflow.gates.warnings import NO_WARNINGS, RULES, WARNING_COLUMNS, find_warnings, latest_month_check
 from pdflow.pipeline.assets.build import INPUT_FOLDER, Build, suites_for
 from pdflow.pipeline.assets.dataset import dataset
@@ -11,7 +11,6 @@ from pdflow.sources.tables import TABLES
 from pdflow.store.workspace import Check
 
 _FIT_TOGETHER = "tables_fit_together"
-_NOTHING_PASSED_OVER = "nothing_passed_over"
 _RAW = [f"raw_{name}" for name in TABLES]
 
 
@@ -26,7 +25,7 @@ def _found_in_reading(build: Build) -> list[str]:
     settings=["panel"],
     matters=lambda build: (_found_in_reading(build), [build.inputs[name].version for name in NOTICE_TABLES]),
     checks=[_FIT_TOGETHER],
-    advisories=[_NOTHING_PASSED_OVER],
+    advisories=[NOTHING_PASSED_OVER],
     columns={"notice": "What was not read or was assumed, and what to do."},
     derived_from=["firm_aliases.alias"],
 )
@@ -39,7 +38,7 @@ def input_notices(build: Build) -> None:
     message = f"Notices on the input files: {len(found):,}." if found else "Every file was read, and nothing assumed."
     build.checks += [
         Check(_FIT_TOGETHER, True, "The tables' currencies and frequency allow a run."),
-        Check(_NOTHING_PASSED_OVER, not found, message, examples=[{"notice": n} for n in found[:20]], blocking=False),
+        Check(NOTHING_PASSED_OVER, not found, message, examples=[{"notice": n} for n in found[:20]], blocking=False),
     ]
 
 

@@ -44,6 +44,8 @@ def write_data_docs(results: Mapping[str, Sequence[Mapping[str, Any]]], folder: 
         name = names.ValidationResultIdentifier(names.ExpectationSuiteIdentifier(dataset), run, dataset)
         context.validation_results_store.set(name, whole)
     context.build_data_docs()
+    for unused in [*folder.glob("static/images/*.gif"), *folder.glob("static/fonts/*/*")]:  # 4 MB that no page shows.
+        unused.unlink()
     whole_frame.cache_clear()  # The library knows one context at a time, so the gates need a new one.
 
 

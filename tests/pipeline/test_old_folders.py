@@ -1,7 +1,7 @@
 """An output folder of each released format opens whole, and the next run carries on in it.
 
-`formats/output_1.tar.xz` is what `pdflow run data --out out --models merton_dd,champion` wrote at commit c8b485b for a
-simulated market of five firms.
+Each archive in `formats/` is what `pdflow run data --out out --models merton_dd,champion` wrote for a simulated market
+of five firms. Format 1 is from commit c8b485b. Format 2 has the layout `months`, and comes without Dagster's history.
 """
 
 import json
@@ -13,24 +13,31 @@ import dagster as dg
 import pytest
 
 import pdflow as package
-from pdflow.store.releases import INPUTS, Releases
+from pdflow.store.releases import FORMAT_VERSION, INPUTS, Releases
 from tests.pipeline.markets import assert_same_tables
 from tests.pipeline.running import pdflow, run_pipeline
 
 MODELS = ["merton_dd", "champion"]
+# The tables, the rows of `model_pds` and the runs in Dagster's history.
+HELD = {1: (26, 528, 1), 2: (36, 693, 0)}
+
+
+@pytest.fixture(params=range(1, FORMAT_VERSION + 1))
+def version(request):
+    return request.param
 
 
 @pytest.fixture
-def out(tmp_path):
-    with tarfile.open(Path(__file__).parent / "formats" / "output_1.tar.xz") as archive:
+def out(version, tmp_path):
+    with tarfile.open(Path(__file__).parent / "formats" / f"output_{version}.tar.xz") as archive:
         archive.extractall(tmp_path, filter="tar")
     return tmp_path / "out"
 
 
-def test_every_command_reads_an_old_release(out, tmp_path):
+def test_every_command_reads_an_old_release(version, out, tmp_path):
     results = package.load(out)
-    assert (results.manifest["format_version"], len(results), len(results.model_pds)) == (1, 26, 528)
-    first = results.watchlist.iloc[0]
+    assert (results.manifest["format_version"], len(results), len(results.model_pds)) == (version, *HELD[version][:2])
+    first = results.watchlist.query("basis == 'shipped'").iloc[0]
     firm = first["firm_id"]
     for arguments in (
         ["verify"],
@@ -49,7 +56,7 @@ def test_every_command_reads_an_old_release(out, tmp_path):
 
 
 @pytest.mark.slow
-def test_the_next_run_carries_on_and_gives_what_a_new_folder_gets(out, tmp_path):
+def test_the_next_run_carries_on_and_gives_what_a_new_folder_gets(version, out, tmp_path):
     old = Releases(out).get()
     data = shutil.copytree(old.folder / INPUTS, tmp_path / "data")
     new = run_pipeline(data, out, history=True, models=MODELS)
@@ -60,5 +67,5 @@ def test_the_next_run_carries_on_and_gives_what_a_new_folder_gets(out, tmp_path)
         assert set(old.tables.schema(name).names) <= set(new.tables.schema(name).names)
     assert pdflow("diff", "--out", out).status == 0
     with dg.DagsterInstance.from_config(str(out / "dagster")) as instance:
-        assert [run.status for run in instance.get_runs()] == [dg.DagsterRunStatus.SUCCESS] * 2
+        assert [run.status for run in instance.get_runs()] == [dg.DagsterRunStatus.SUCCESS] * (HELD[version][2] + 1)
     assert_same_tables(new, run_pipeline(data, tmp_path / "fresh", models=MODELS))

@@ -246,11 +246,10 @@ def test_a_warning_reaches_the_person(release, data, firm, seen):
     assert [seen in warning["detail"] for warning in changes if warning["firm_id"] == firm] == [True]
 
 
-def test_the_summary_the_report_and_a_check_that_does_not_block_count_the_warnings(release, data):
-    assert (
-        "Latest month: 4 withheld, "
-        in pdflow("run", data, "--out", data.with_name("out"), "--models", ",".join(MODELS)).out
-    )
+def test_the_summary_the_report_and_a_check_that_does_not_block_count_the_warnings(release, data, tmp_path):
+    same = tmp_path / "settings.toml"
+    same.write_text(f"models = {MODELS}\n[champion]\ncoefficients = '{RELEASED_FILE}'\n")
+    assert "Latest month: 4 withheld, " in pdflow("run", data, "--out", data.with_name("out"), "--config", same).out
     assert "with a data warning: 4 withheld, " in (release.folder / "report.html").read_text()
     (check,) = [gate for gate in release.manifest["gates"] if gate["check"] == "no_warnings_in_latest_month"]
     assert (check["passed"], check["blocking"]) == (False, False)

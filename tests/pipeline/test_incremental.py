@@ -85,7 +85,7 @@ def random_change(rng, frames, values):
     )()
 
 
-@pytest.mark.parametrize("seed", range(2))
+@pytest.mark.parametrize("seed", [0, pytest.param(1, marks=pytest.mark.slow)])
 def test_any_sequence_of_changes_gives_the_bytes_of_a_full_rebuild(frames, tmp_path, seed):
     rng, values = np.random.default_rng(seed), {"panel": {"window_form": ("as_reported", "carried_back")[seed % 2]}}
     build(tmp_path / "kept", frames | {"panel": frames["panel"].iloc[30:-30]}, values)
@@ -173,6 +173,7 @@ def test_the_papers_window_sees_a_share_issue_as_volatility_and_the_default_one_
     assert (volatility("as_reported") > 1.1 * volatility("carried_back")).all()
 
 
+@pytest.mark.slow
 def test_a_dask_cluster_gives_identical_results_although_a_worker_is_killed(frames, tmp_path, monkeypatch):
     distributed = pytest.importorskip("distributed")
     options = {"n_workers": 2, "threads_per_worker": 1, "host": "127.0.0.1", "dashboard_address": "127.0.0.1:0"}

@@ -150,6 +150,7 @@ def test_a_failed_gate_exits_2_and_its_dataset_never_reaches_a_release(story, ow
     assert not Releases(own_out).get().faults()
 
 
+@pytest.mark.slow
 def test_research_that_raises_has_a_status_and_a_failed_check_and_the_pds_are_released(story, own_out, monkeypatch):
     monkeypatch.setattr("pdflow.pipeline.assets.studies._sample", lambda *_: None)
     failing = ["study_sedej_cox", "validation", "calibration", "power_curves", "rating_transitions"]

@@ -62,6 +62,7 @@
                 semi join {{ days }} using (calendar, date)
                 where date < {{ due_date() }}
                 group by firm_id
+                {# In the `where`, this would lead DuckDB to hash all the prices for the join. #}
                 having firm_id in (select firm_id from {{ prices }} where date >= {{ due_date() }})
             ) using (firm_id, date)
         )

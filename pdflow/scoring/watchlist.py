@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from pdflow.models.arrays import Floats
-from pdflow.models.registry import CHAMPION, headline_model
+from pdflow.models.registry import headline_model
 from pdflow.scoring.champion import DRIVERS
 from pdflow.scoring.places import month_numbers
 from pdflow.scoring.ranking import risk_order
@@ -55,7 +55,7 @@ _TYPES = {
 def watchlist(scores: pd.DataFrame | None, sample: Sample, firms: pd.DataFrame, settings: Settings) -> pd.DataFrame:
     """One row per firm in the panel's latest month. `scores` is the champion's table, in the panel's row order."""
     panel = sample.panel
-    model = CHAMPION if scores is not None else headline_model(sample.horizons)
+    model = headline_model(sample.horizons)
     pds = sample.pds(model, 1.0) if scores is None else scores.rename(columns={"pd_12m": "pd"})
     months = month_numbers(panel["date"])
     latest, before = (np.flatnonzero(months == months.max(initial=0) - lag) for lag in (0, 1))

@@ -18,8 +18,8 @@ from tests.pipeline.markets import assert_same_tables
 from tests.pipeline.running import pdflow, run_pipeline
 
 MODELS = ["merton_dd", "champion"]
-# The tables, the rows of `model_pds` and the runs in Dagster's history.
-HELD = {1: (26, 528, 1), 2: (36, 693, 0)}
+TABLES_AND_PDS = {1: (26, 528), 2: (36, 693)}
+EARLIER_RUNS = {1: 1, 2: 0}
 
 
 @pytest.fixture(params=range(1, FORMAT_VERSION + 1))
@@ -36,7 +36,8 @@ def out(version, tmp_path):
 
 def test_every_command_reads_an_old_release(version, out, tmp_path):
     results = package.load(out)
-    assert (results.manifest["format_version"], len(results), len(results.model_pds)) == (version, *HELD[version][:2])
+    assert results.manifest["format_version"] == version
+    assert (len(results), len(results.model_pds)) == TABLES_AND_PDS[version]
     first = results.watchlist.query("basis == 'shipped'").iloc[0]
     firm = first["firm_id"]
     for arguments in (
@@ -67,5 +68,6 @@ def test_the_next_run_carries_on_and_gives_what_a_new_folder_gets(version, out, 
         assert set(old.tables.schema(name).names) <= set(new.tables.schema(name).names)
     assert pdflow("diff", "--out", out).status == 0
     with dg.DagsterInstance.from_config(str(out / "dagster")) as instance:
-        assert [run.status for run in instance.get_runs()] == [dg.DagsterRunStatus.SUCCESS] * (HELD[version][2] + 1)
+        statuses = [run.status for run in instance.get_runs()]
+    assert statuses == [dg.DagsterRunStatus.SUCCESS] * (EARLIER_RUNS[version] + 1)
     assert_same_tables(new, run_pipeline(data, tmp_path / "fresh", models=MODELS))

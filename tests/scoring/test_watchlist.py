@@ -74,7 +74,7 @@ def test_models_disagree_by_their_ranking_and_not_by_their_level_or_their_ties(b
     assert listed.loc["sinking", "safer_under"] == listed.loc["sound", "riskier_under"] == "contrary"
     assert list(listed["models_compared"]) == [3, 3, 3, 0]
     assert not listed["models_disagree"].any()
-    alone = watchlist(book[0], replace(book[1], horizons={"contrary": (1.0,)}), FIRMS, Settings())
+    alone = watchlist(book[0], replace(book[1], horizons={"contrary": (1.0,), "champion": (1.0,)}), FIRMS, Settings())
     assert list(alone["models_disagree"]) == [True, False, True, False]
 
 
